@@ -1,4 +1,4 @@
-import { NEWLINE } from '../common/bytes.ts';
+import { LF, NEWLINE } from '../common/bytes.ts';
 import type { Json } from '../common/values.ts';
 import { ByteWindow } from '../compression/byte-window.ts';
 import type { ByteSource, Unpacked } from '../compression/codec.ts';
@@ -44,7 +44,10 @@ export class Input<State extends Json = Json> extends ByteWindow {
   file: ByteSource | undefined;
   /** The offset of the stream's first record, if reading began there. */
   firstOffset: number | undefined;
+  /** Set by a reader of lines. A line that two chunks share is then joined without copying the rest of the second. */
+  cutsAtLineEnd = false;
   protected override readonly mayBorrow = true;
+  private restOfChunk: Uint8Array | undefined;
   private items: AsyncIterator<Unpacked>;
   private starts: BlockStart[] = [];
   private splitEnd = Infinity;
@@ -111,6 +114,7 @@ export class Input<State extends Json = Json> extends ByteWindow {
     await this.close();
     this.onPull?.();
     this.items = plainItems(this.file?.read(offset, offset) ?? NO_CHUNKS);
+    this.restOfChunk = undefined;
     this.bytes = Buffer.alloc(0);
     this.pos = 0;
     this.base = offset;
@@ -162,7 +166,9 @@ export class Input<State extends Json = Json> extends ByteWindow {
   }
 
   protected override async pull(): Promise<Uint8Array | undefined> {
-    if (this.damage) return undefined;
+    const { restOfChunk } = this;
+    this.restOfChunk = undefined;
+    if (restOfChunk || this.damage) return restOfChunk;
     this.onPull?.();
     const { done, value } = await this.items.next();
     if (done) return undefined;
@@ -171,7 +177,14 @@ export class Input<State extends Json = Json> extends ByteWindow {
       return undefined;
     }
     if (this.plainFrom === undefined && value.bytes.length > 0) this.noteBlock(value.block);
-    return value.bytes;
+    return this.cutsAtLineEnd && this.available > 0 ? this.toLineEnd(value.bytes) : value.bytes;
+  }
+
+  private toLineEnd(chunk: Uint8Array): Uint8Array {
+    const cut = chunk.subarray(0, chunk.length >> 3).indexOf(LF) + 1;
+    if (cut === 0) return chunk;
+    this.restOfChunk = chunk.subarray(cut);
+    return chunk.subarray(0, cut);
   }
 
   private noteBlock(block: number): void {

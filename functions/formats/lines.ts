@@ -49,6 +49,7 @@ export async function readLineBatches(
   sink: Sink,
   visit: (bytes: Buffer, start: number, end: number) => void,
 ): Promise<void> {
+  input.cutsAtLineEnd = true;
   while (input.owned) {
     const length = await input.find(NEWLINE, LIMITS.line + 1);
     if (length >= 0) {

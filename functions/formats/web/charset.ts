@@ -110,10 +110,11 @@ export class EncodedText {
       const isJapanese = this.mayShiftToJapanese && INTO_JAPANESE.some((shift) => bytes.includes(shift));
       return isJapanese ? 'iso-2022-jp' : 'utf-8';
     }
+    const { valid, long } = weighUtf8(bytes, TOO_MANY_FOR_CHANCE);
+    if (long > 0 || valid >= TOO_MANY_FOR_CHANCE) return 'utf-8';
     const label = this.inHeader ?? this.inMarkup();
     if (!label || !RESEMBLE_UTF8.includes(label) || this.inMarkup() === 'utf-8') return 'utf-8';
-    const { valid, long } = weighUtf8(bytes, TOO_MANY_FOR_CHANCE);
-    return long > 0 || valid >= TOO_MANY_FOR_CHANCE || DOUBTFUL.test(decodeByNode(bytes, label)) ? 'utf-8' : label;
+    return DOUBTFUL.test(decodeByNode(bytes, label)) ? 'utf-8' : label;
   }
 
   private ofInvalidBytes(): string {

@@ -1,3 +1,8 @@
+import { isAscii } from 'node:buffer';
+
+/** Long runs of ASCII are passed over so many bytes at a time. */
+const STRETCH = 512;
+
 export interface Evidence {
   /** Characters beyond ASCII that are valid UTF-8. */
   valid: number;
@@ -13,7 +18,14 @@ export interface Evidence {
  */
 export function weighUtf8(bytes: Buffer, clearLead = Infinity): Evidence {
   let [valid, long, stray] = [0, 0, 0];
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0, looked = 0; at < bytes.length; ) {
+    if (at >= looked) {
+      looked = at + STRETCH;
+      if (isAscii(bytes.subarray(at, looked))) {
+        at = looked;
+        continue;
+      }
+    }
     const lead = bytes[at++];
     if (lead < 0x80) continue;
     const wanted = lead < 0xc2 || lead > 0xf4 ? 0 : lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;

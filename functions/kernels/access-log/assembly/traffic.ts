@@ -1,5 +1,5 @@
 // Counts a batch of requests, one table at a time.
-import { KeyTable, sameKey } from '../../keys/assembly/key-table';
+import { KeyTable } from '../../keys/assembly/key-table';
 import { ENTRY, findEntries, LENGTH } from '../../keys/assembly/lookups';
 import { withoutPort } from './address';
 import { Request } from './batch';
@@ -118,12 +118,7 @@ function countRepeated(table: KeyTable, role: Role): void {
     const request = keptRequest(index);
     const length = request.length(role);
     if (!length) continue;
-    if (
-      !entry ||
-      table.keyLength(entry) !== length ||
-      !inline.always(sameKey(table.key(entry), request.text(role), length))
-    )
-      entry = table.entry(request.text(role), length);
+    if (!entry || !table.hasKey(entry, request.text(role), length)) entry = table.entry(request.text(role), length);
     add(entry, 1);
     if (table.columns > 1) add(entry + 8, bytesOf(request));
   }

@@ -91,13 +91,7 @@ export class KeyTable {
       const slot = this.slots + ((index as usize) << 3);
       const entry = load<u32>(slot, 4) as usize;
       if (!entry) found = this.insert(slot, key, length, hash);
-      else if (
-        load<u32>(slot) === hash &&
-        this.keyLength(entry) === length &&
-        inline.always(sameKey(this.key(entry), key, length))
-      ) {
-        found = entry;
-      }
+      else if (load<u32>(slot) === hash && this.hasKey(entry, key, length)) found = entry;
       index = (index + 1) & this.mask;
     }
     return found;
@@ -116,6 +110,11 @@ export class KeyTable {
   @inline
   keyLength(entry: usize): u32 {
     return load<u32>(entry + this.valueBytes);
+  }
+
+  @inline
+  hasKey(entry: usize, key: usize, length: u32): bool {
+    return this.keyLength(entry) === length && inline.always(sameKey(this.key(entry), key, length));
   }
 
   /** The entry in slot 0 to `mask`, or 0. */

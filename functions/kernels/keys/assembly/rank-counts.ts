@@ -15,16 +15,23 @@ class Item {
 }
 
 const ITEM: usize = 16;
-const FEW_ITEMS: usize = 8 * ITEM;
+const FEW_ITEMS: usize = 24 * ITEM;
 const STEP: usize = 7;
 /** The lowest byte of an order says how many bytes the key has left, or this if it goes on. */
 const GOES_ON: u64 = 8;
 
-/** From an item to its place in the room for merging. */
+/** For each of 256 digits, where its next item goes. */
+const PLACES = memory.data(1024, 16);
+
+/** From an item to its place in the room for a copy. */
 let toSpare: usize = 0;
 
 function orderAt(item: usize): u64 {
   return load<u64>(item);
+}
+
+function digitAt(item: usize, shift: u64): usize {
+  return ((orderAt(item) >> shift) & 255) as usize;
 }
 
 function insertionSort(first: usize, end: usize): void {
@@ -37,28 +44,44 @@ function insertionSort(first: usize, end: usize): void {
   }
 }
 
-/** It recurses, since only a function that is called again gets to run as optimised code. */
-function mergeSort(first: usize, end: usize): void {
+/** Groups items by eight bits of their order, and keeps the order that they had within each group. */
+function distribute(first: usize, end: usize, shift: u64): void {
+  const spare = toSpare;
+  for (let at = PLACES; at < PLACES + 1024; at += 16) v128.store(at, i32x4.splat(0));
+  for (let at = first; at < end; at += ITEM) {
+    const place = PLACES + (inline.always(digitAt(at, shift)) << 2);
+    store<u32>(place, load<u32>(place) + ITEM);
+    v128.store(at + spare, v128.load(at));
+  }
+  for (let place = PLACES, next = first; place < PLACES + 1024; place += 4) {
+    const bytes = load<u32>(place);
+    store<u32>(place, next);
+    next += bytes;
+  }
+  for (let at = first + spare; at < end + spare; at += ITEM) {
+    const place = PLACES + (inline.always(digitAt(at, shift)) << 2);
+    const to = load<u32>(place);
+    v128.store(to, v128.load(at));
+    store<u32>(place, to + ITEM);
+  }
+}
+
+/** A radix sort from the highest bit in which any orders differ, since very many items share a count or a beginning. */
+function sortByOrder(first: usize, end: usize): void {
   if (end - first <= FEW_ITEMS) {
     insertionSort(first, end);
     return;
   }
-  const middle = first + (((end - first) >> 1) & ~(ITEM - 1));
-  mergeSort(first, middle);
-  mergeSort(middle, end);
-  if (orderAt(middle - ITEM) <= orderAt(middle)) return;
-  for (let at = first; at < middle; at += ITEM) v128.store(at + toSpare, v128.load(at));
-  const leftEnd = middle + toSpare;
-  let left = first + toSpare;
-  let right = middle;
-  let out = first;
-  for (; left < leftEnd && right < end; out += ITEM) {
-    const takesRight = (orderAt(right) < orderAt(left)) as usize;
-    v128.store(out, v128.load(left + ((right - left) & (0 - takesRight))));
-    right += takesRight * ITEM;
-    left += ITEM - takesRight * ITEM;
+  let differing: u64 = 0;
+  for (let at = first; at < end; at += ITEM) differing |= orderAt(at) ^ orderAt(first);
+  if (!differing) return;
+  const shift = 56 - clz(differing | 255);
+  distribute(first, end, shift);
+  for (let start = first, stop = first; shift > 0 && start < end; start = stop) {
+    const high = orderAt(start) >> shift;
+    while (stop < end && orderAt(stop) >> shift === high) stop += ITEM;
+    if (stop > start + ITEM) sortByOrder(start, stop);
   }
-  for (; left < leftEnd; left += ITEM, out += ITEM) v128.store(out, v128.load(left));
 }
 
 function orderByKey(item: Item, offset: usize): void {
@@ -82,7 +105,7 @@ function sortByKey(first: usize, end: usize, from: usize): void {
   // A long beginning that all share must not deepen the stack.
   do {
     for (let at = first; at < end; at += ITEM) orderByKey(changetype<Item>(at), offset);
-    mergeSort(first, end);
+    sortByOrder(first, end);
     offset += STEP;
   } while (orderAt(first) === orderAt(end - ITEM) && (orderAt(first) & 255) === GOES_ON);
   breakTies(first, end, offset);
@@ -111,7 +134,7 @@ export function rankCounts(counts: usize, length: usize, columns: u32, pageBytes
   toSpare = bytes;
   Varints.at = counts;
   for (let at = items; at < items + bytes; at += ITEM) readItem(changetype<Item>(at), columns);
-  mergeSort(items, items + bytes);
+  sortByOrder(items, items + bytes);
   breakTies(items, items + bytes, 0);
 
   const block = allocate(length + 4 * (length / pageBytes + 2));

@@ -1,4 +1,5 @@
-import { hashKey, KeyTable } from '../../keys/assembly/key-table';
+import { KeyTable } from '../../keys/assembly/key-table';
+import { ENTRY, findEntries, LENGTH, LOOKUP_BYTES } from '../../keys/assembly/lookups';
 import { Words } from './scanner';
 
 export { drainTable } from '../../keys/assembly/keyed-counts';
@@ -10,16 +11,8 @@ const COUNT = 0;
 const DOCUMENTS = 8;
 const LAST_DOCUMENT = 16;
 
-@unmanaged
-class Word {
-  start: usize;
-  length: u32;
-  hash: u32;
-}
-
-const BATCH_BYTES: usize = 128 * 12;
-/** Behind it lies a sum that only keeps the compiler from dropping the reads that make it. */
-const batch = memory.data(<i32>BATCH_BYTES + 4, 16);
+const BATCH_BYTES: usize = 128 * LOOKUP_BYTES;
+const batch = memory.data(<i32>BATCH_BYTES, 16);
 
 let document: i64 = 0;
 
@@ -31,37 +24,21 @@ export function freeTable(table: KeyTable): void {
   table.free();
 }
 
-function countWord(table: KeyTable, word: Word): void {
-  const entry = table.entryByHash(word.start, word.length, word.hash);
+function countWord(entry: usize): void {
   const isFirst = load<i64>(entry, LAST_DOCUMENT) !== document;
   store<i64>(entry, load<i64>(entry, COUNT) + 1, COUNT);
   store<i64>(entry, load<i64>(entry, DOCUMENTS) + (isFirst as i64), DOCUMENTS);
   store<i64>(entry, document, LAST_DOCUMENT);
 }
 
-/** Fills `batch`, and returns where it ends. */
+/** Fills `batch` with lookups, and returns where they end. */
 function gatherWords(): usize {
   let at = batch;
-  for (; at < batch + BATCH_BYTES && Words.next(); at += offsetof<Word>()) {
-    const word = changetype<Word>(at);
-    word.start = Words.start;
-    word.length = Words.length;
-    word.hash = inline.always(hashKey(Words.start, Words.length));
+  for (; at < batch + BATCH_BYTES && Words.next(); at += LOOKUP_BYTES) {
+    store<u32>(at, Words.start);
+    store<u32>(at, Words.length, LENGTH);
   }
   return at;
-}
-
-/**
- * A vocabulary outgrows the CPU's cache, and WebAssembly cannot prefetch. So this reads each word's likely entry in a
- * loop without branches, in which many reads wait at once.
- */
-function touchEntries(table: KeyTable, end: usize): void {
-  let sum: u32 = 0;
-  for (let at = batch; at < end; at += offsetof<Word>()) {
-    const entry = table.entryAt(changetype<Word>(at).hash & table.mask);
-    sum += load<u32>(entry) + load<u32>(entry, LAST_DOCUMENT + 24);
-  }
-  store<u32>(batch, sum, BATCH_BYTES);
 }
 
 /** Counts one document's words, and returns its number of sentences. */
@@ -69,8 +46,8 @@ export function countWords(table: KeyTable, text: usize, length: usize, folded: 
   document++;
   Words.open(text, length, folded);
   for (let end = gatherWords(); end > batch; end = gatherWords()) {
-    touchEntries(table, end);
-    for (let at = batch; at < end; at += offsetof<Word>()) inline.always(countWord(table, changetype<Word>(at)));
+    findEntries(table, batch, end);
+    for (let at = batch; at < end; at += LOOKUP_BYTES) inline.always(countWord(load<u32>(at, ENTRY)));
   }
   return Words.sentences;
 }
