@@ -2,9 +2,13 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { ROOT } from '../support/files.ts';
 import { awsEnvironment } from './emulators.ts';
 
 const KILLED = { failed: true, payload: { errorType: 'Runtime.OutOfMemory', errorMessage: 'signal: killed' } };
+
+/** Hundreds of processes load the same bundle. */
+const NODE_COMPILE_CACHE = join(ROOT, '.cache/lambda-code');
 
 /** Runs a stack's built bundle, with a process for each call at once. Each handler signs with its name as its key. */
 export class Functions {
@@ -49,7 +53,7 @@ export class Functions {
       {
         execPath: process.env.FANFOLD_LAMBDA_NODE || process.execPath,
         execArgv: ['--no-warnings'],
-        env: { ...Environment.Variables, ...awsEnvironment(this.endpoint, handler) },
+        env: { ...Environment.Variables, ...awsEnvironment(this.endpoint, handler), NODE_COMPILE_CACHE },
         stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
       },
     );

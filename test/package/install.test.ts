@@ -1,12 +1,11 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { fixture, folderWith, ROOT, SLOW_TESTS } from '../support/files.ts';
 
 const MINUTES = 60_000;
-const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
 // Settings that `npm run` passes down would point a nested npm back at this checkout.
 const env = Object.fromEntries(
@@ -70,10 +69,12 @@ function testsOf(source: keyof typeof sources) {
   });
 
   test('a user’s program and CDK app type-check and run', { timeout: 4 * MINUTES }, async () => {
-    await install(
-      project,
-      ...['aws-cdk-lib', 'constructs', '@types/node', 'tldts'].map((name) => `${name}@${devDependencies[name] ?? '*'}`),
-    );
+    // These are the user's own, and unpacking the CDK again would take longer than all the rest.
+    mkdirSync(join(project, 'node_modules/@types'), { recursive: true });
+    for (const name of ['aws-cdk-lib', 'constructs', '@types/node']) {
+      rmSync(join(project, 'node_modules', name), { recursive: true, force: true });
+      symlinkSync(join(ROOT, 'node_modules', name), join(project, 'node_modules', name));
+    }
     const compilerOptions = {
       strict: true,
       module: 'nodenext',
