@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { isAbsolute, join, resolve } from 'node:path';
 import type { ResultDocument } from '../functions/engine/result.ts';
 import type { Finding, Timed } from './findings.ts';
 
@@ -15,8 +15,13 @@ export interface Settings {
   brief?: boolean;
 }
 
-/** The Node that runs Fanfold and the bare gunzip, and how many times each side of a comparison runs. */
-export const timed = { node: process.execPath, rounds: 3 };
+/** The Node that runs Fanfold and the bare gunzip. */
+export const timed = { node: process.execPath };
+
+/** How many times each side of a comparison runs. */
+export const ROUNDS = Number(process.env.FANFOLD_BENCH_ROUNDS ?? 3);
+/** The same where the ratio lies near its target. */
+export const CLOSE_ROUNDS = ROUNDS + 2;
 
 /** Yields findings as it measures them, and throws if any answer is wrong. */
 export type Suite = (settings: Settings) => Iterable<Finding> | AsyncIterable<Finding>;
@@ -34,11 +39,18 @@ export interface MeasureOptions {
   env?: Record<string, string | undefined>;
 }
 
+/** Otherwise the side that goes first would be the one to wait for the disk. */
+function loadIntoMemory(command: readonly string[]): void {
+  const files = command.filter((word) => isAbsolute(word) && statSync(word, { throwIfNoEntry: false })?.isFile());
+  if (files.length > 0) execFileSync('cat', files, { stdio: 'ignore' });
+}
+
 /** Times a whole command once, start-up included, with GNU time. */
 export function measure(command: readonly string[], { cores, env }: MeasureOptions): Measurement {
   mkdirSync(CACHE, { recursive: true });
   const figures = join(CACHE, `time-${process.pid}`);
   const pinned = ['-c', `0-${cores - 1}`, 'time', '-o', figures, '-f', '%U %S %M', ...command];
+  loadIntoMemory(command);
   const start = performance.now();
   const done = spawnSync('taskset', pinned, { encoding: 'utf8', maxBuffer: 1 << 30, env: { ...process.env, ...env } });
   const wall = (performance.now() - start) / 1000;
@@ -59,8 +71,8 @@ export function timedFrom(walls: readonly number[]): Timed {
 }
 
 /** Runs the sides of a comparison in turn, as a shared machine's speed drifts. Gives each side's last run, with its medians. */
-export function inTurn<Runs extends Measurement[]>(round: () => [...Runs]): Runs {
-  const all = Array.from({ length: timed.rounds }, round);
+export function inTurn<Runs extends Measurement[]>(round: () => [...Runs], rounds = ROUNDS): Runs {
+  const all = Array.from({ length: rounds }, round);
   return all[all.length - 1].map((last, side) => {
     const each = (figure: 'wall' | 'cpu' | 'peakMb'): number[] => all.map((runs) => runs[side][figure]);
     return { ...last, ...timedFrom(each('wall')), cpu: median(each('cpu')), peakMb: median(each('peakMb')) };

@@ -1,12 +1,9 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { OUT, type Suite, timed } from './harness.ts';
+import { OUT, type Suite } from './harness.ts';
 
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
-
-/** These have close ratios to their fastest peers. The others run twice, which keeps the whole to about an hour. */
-const RUN_THRICE = ['web', 'words', 'logs', 'query', 'tables', 'compression'];
 
 const known = readdirSync('bench/suites').map((file) => file.replace(/\.ts$/, ''));
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { archive: { type: 'string' } } });
@@ -20,7 +17,6 @@ console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process
 const environment = { ...process.env };
 for (const name of new Set(positionals.length > 0 ? positionals : known)) {
   const { suite }: { suite: Suite } = await import(`./suites/${name}.ts`);
-  timed.rounds = Number(process.env.FANFOLD_BENCH_ROUNDS ?? (RUN_THRICE.includes(name) ? 3 : 2));
   console.log(`\n### ${name}\n\n| | Measured | Target |\n|---|---|---|`);
   try {
     for await (const { what, measured, target = '', met } of suite({

@@ -14,7 +14,7 @@ import { RoutedStore } from '../../functions/storage/routed-store.ts';
 import { Session } from '../../local-runner/session/session.ts';
 import { builtRelease, hasLastRelease } from '../../scripts/last-release.ts';
 import { atMost, type Finding, megabytes, notMeasured, timeRatio } from '../findings.ts';
-import { CACHE, cached, cpuOf, fanfold, inTurn, OUT, type Suite, timed, timedFrom } from '../harness.ts';
+import { CACHE, cached, cpuOf, fanfold, inTurn, OUT, ROUNDS, type Suite, timedFrom } from '../harness.ts';
 import { generatedLog } from '../inputs/access-logs.ts';
 import { countingProxy } from '../inputs/counting-proxy.ts';
 import { smallLogName, smallLogsOf, writeSmallLog } from '../inputs/small-logs.ts';
@@ -133,7 +133,7 @@ async function withAStall(log: string): Promise<Finding> {
     return (performance.now() - start) / 1000;
   };
   const [smooth, stalled]: number[][] = [[], []];
-  for (let round = 0; round < timed.rounds; round++) {
+  for (let round = 0; round < ROUNDS; round++) {
     smooth.push(await timeRun(false));
     stalled.push(await timeRun(true));
   }

@@ -10,6 +10,7 @@ import type { TrafficResult } from '../../functions/jobs/traffic/traffic.ts';
 import { type Finding, megabytes, notMeasured, speedUp, timeRatio, under } from '../findings.ts';
 import {
   CACHE,
+  CLOSE_ROUNDS,
   cached,
   fanfold,
   inTurn,
@@ -36,19 +37,25 @@ function runTraffic(...args: string[]): Traffic {
 }
 
 /** Both sides on a log, each less its time on ten lines. */
-function compare(log: string, tenLines: string, peer: (log: string) => Measurement): [Traffic, Measurement] {
-  const [ourStart, peerStart, ours, theirs] = inTurn(() => [
-    runTraffic(tenLines),
-    peer(tenLines),
-    runTraffic(log),
-    peer(log),
-  ]);
+function compare(
+  log: string,
+  tenLines: string,
+  peer: (log: string) => Measurement,
+  rounds?: number,
+): [Traffic, Measurement] {
+  const [ourStart, peerStart, ours, theirs] = inTurn(
+    () => [runTraffic(tenLines), peer(tenLines), runTraffic(log), peer(log)],
+    rounds,
+  );
   return [{ ...ours, ...lessStartUp(ours, ourStart) }, lessStartUp(theirs, peerStart)];
 }
 
 function* againstDuckDb(label: string, log: string, tenLines: string, target?: number): Generator<Finding> {
-  const [ours, peer] = compare(log, tenLines, (file) =>
-    measure([python(), 'bench/peers/duckdb_traffic.py', file], { cores: 1 }),
+  const [ours, peer] = compare(
+    log,
+    tenLines,
+    (file) => measure([python(), 'bench/peers/duckdb_traffic.py', file], { cores: 1 }),
+    CLOSE_ROUNDS,
   );
   const { traffic } = ours.result.jobs;
   const { path, ip, referrer, agent, status, day } = JSON.parse(peer.stdout);

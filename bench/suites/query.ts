@@ -4,7 +4,7 @@ import { deepStrictEqual } from 'node:assert';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { speedUp } from '../findings.ts';
-import { CACHE, fanfold, inTurn, measure, OUT, python, type Suite } from '../harness.ts';
+import { CACHE, CLOSE_ROUNDS, fanfold, inTurn, measure, OUT, python, type Suite } from '../harness.ts';
 import { generatedLog } from '../inputs/access-logs.ts';
 
 const LINES = 3_000_000;
@@ -24,10 +24,13 @@ export const suite: Suite = async function* () {
   const log = await generatedLog(LINES);
   const theirs = join(CACHE, `peer-${process.pid}.csv`);
   for (const [what, sql] of Object.entries(QUERIES)) {
-    const [ours, peer] = inTurn(() => [
-      fanfold([log, '--job', 'query', '--sql', sql], { cores: 1 }),
-      measure([python(), 'bench/peers/duckdb_query.py', log, sql, theirs], { cores: 1 }),
-    ]);
+    const [ours, peer] = inTurn(
+      () => [
+        fanfold([log, '--job', 'query', '--sql', sql], { cores: 1 }),
+        measure([python(), 'bench/peers/duckdb_query.py', log, sql, theirs], { cores: 1 }),
+      ],
+      CLOSE_ROUNDS,
+    );
     deepStrictEqual(rowsOf(join(OUT, 'query/rows.csv'), sql), rowsOf(theirs, sql));
     rmSync(theirs);
     yield speedUp(`\`query\` against DuckDB: ${what}`, ours, peer, 1.2);

@@ -7,7 +7,18 @@ import { mkdirSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { TrafficResult } from '../../functions/jobs/traffic/traffic.ts';
 import { type Finding, megabytes, notMeasured, seconds, speedUp } from '../findings.ts';
-import { CACHE, cached, fanfold, inTurn, lessStartUp, measure, OUT, python, type Suite } from '../harness.ts';
+import {
+  CACHE,
+  CLOSE_ROUNDS,
+  cached,
+  fanfold,
+  inTurn,
+  lessStartUp,
+  measure,
+  OUT,
+  python,
+  type Suite,
+} from '../harness.ts';
 import { generatedLog, realLog } from '../inputs/access-logs.ts';
 
 const LINES = 1_500_000;
@@ -48,7 +59,7 @@ function* toParquet(label: string, log: string, tenLines: string): Generator<Fin
 
 function onTwoCores(what: string, file: string, tenLines: string, atLeast?: number): Finding {
   const on = (cores: number, input = file) => fanfold<{ traffic: TrafficResult }>([input], { cores });
-  const [oneStart, twoStart, one, two] = inTurn(() => [on(1, tenLines), on(2, tenLines), on(1), on(2)]);
+  const [oneStart, twoStart, one, two] = inTurn(() => [on(1, tenLines), on(2, tenLines), on(1), on(2)], CLOSE_ROUNDS);
   deepStrictEqual(two.result.jobs, one.result.jobs);
   deepStrictEqual([one.result.input.badRecords, one.result.jobs.traffic.requests >= LINES], [0, true]);
   const finding = speedUp(

@@ -9,6 +9,7 @@ import { digest } from '../../functions/common/values.ts';
 import type { ImagesResult } from '../../functions/jobs/images.ts';
 import { type Finding, megabytes, notMeasured, seconds, speedUp, timeRatio, under } from '../findings.ts';
 import {
+  CLOSE_ROUNDS,
   cached,
   cpuOf,
   fanfold,
@@ -111,20 +112,23 @@ export const suite: Suite = async function* ({ corpus, archive: named, brief }) 
     threeStarting,
     bareStarting,
     pair,
-  ] = inTurn(() => [
-    ours(file, 10 * tenth, 1),
-    peer('images_fastwarc.py', file, 1, { pages, images: imageCount, sized }),
-    ours(file, 10 * tenth, 2),
-    ours(file, 10 * tenth, 1, THREE_JOBS),
-    gunzip(file),
-    ours(small, tenth, 1),
-    fanfold([tiny, '--job', 'images'], { cores: 1 }),
-    peer('images_fastwarc.py', tiny, 1, { pages: 1 }),
-    fanfold([tiny, '--job', 'images'], { cores: 2 }),
-    fanfold([tiny, ...THREE_JOBS], { cores: 1 }),
-    gunzip(tiny),
-    ...(brief ? [] : [twoGunzips(file)]),
-  ]);
+  ] = inTurn(
+    () => [
+      ours(file, 10 * tenth, 1),
+      peer('images_fastwarc.py', file, 1, { pages, images: imageCount, sized }),
+      ours(file, 10 * tenth, 2),
+      ours(file, 10 * tenth, 1, THREE_JOBS),
+      gunzip(file),
+      ours(small, tenth, 1),
+      fanfold([tiny, '--job', 'images'], { cores: 1 }),
+      peer('images_fastwarc.py', tiny, 1, { pages: 1 }),
+      fanfold([tiny, '--job', 'images'], { cores: 2 }),
+      fanfold([tiny, ...THREE_JOBS], { cores: 1 }),
+      gunzip(tiny),
+      ...(brief ? [] : [twoGunzips(file)]),
+    ],
+    CLOSE_ROUNDS,
+  );
   const images = lessStartUp(alone, starting);
   const unpacking = cpuOf(lessStartUp(bare, bareStarting));
   yield {
