@@ -26,9 +26,17 @@ export const CLOSE_ROUNDS = ROUNDS + 2;
 /** Yields findings as it measures them, and throws if any answer is wrong. */
 export type Suite = (settings: Settings) => Iterable<Finding> | AsyncIterable<Finding>;
 
+/** Of one run, in seconds. */
+interface Times {
+  wall: number;
+  cpu: number;
+}
+
 export interface Measurement extends Timed {
   /** Seconds. */
   cpu: number;
+  /** The runs that these are the medians of. */
+  rounds: Times[];
   peakMb: number;
   stdout: string;
 }
@@ -58,7 +66,7 @@ export function measure(command: readonly string[], { cores, env }: MeasureOptio
     throw new Error(`${command.join(' ')} failed: ${done.error?.message ?? done.stderr.slice(-2000)}`);
   const [user, system, peakKb] = readFileSync(figures, 'utf8').split(' ').map(Number);
   rmSync(figures);
-  return { wall, spread: 0, cpu: user + system, peakMb: (peakKb * 1024) / 1e6, stdout: done.stdout };
+  return { ...summaryOf([{ wall, cpu: user + system }]), peakMb: (peakKb * 1024) / 1e6, stdout: done.stdout };
 }
 
 export function median(values: readonly number[]): number {
@@ -70,23 +78,32 @@ export function timedFrom(walls: readonly number[]): Timed {
   return { wall: median(walls), spread: (Math.max(...walls) - Math.min(...walls)) / 2 };
 }
 
+function summaryOf(rounds: Times[]): Omit<Measurement, 'peakMb' | 'stdout'> {
+  return { ...timedFrom(rounds.map(({ wall }) => wall)), cpu: median(rounds.map(({ cpu }) => cpu)), rounds };
+}
+
 /** Runs the sides of a comparison in turn, as a shared machine's speed drifts. Gives each side's last run, with its medians. */
 export function inTurn<Runs extends Measurement[]>(round: () => [...Runs], rounds = ROUNDS): Runs {
   const all = Array.from({ length: rounds }, round);
   return all[all.length - 1].map((last, side) => {
-    const each = (figure: 'wall' | 'cpu' | 'peakMb'): number[] => all.map((runs) => runs[side][figure]);
-    return { ...last, ...timedFrom(each('wall')), cpu: median(each('cpu')), peakMb: median(each('peakMb')) };
+    const runs = all.map((sides) => sides[side]);
+    const times = runs.map(({ wall, cpu }) => ({ wall, cpu }));
+    return { ...last, ...summaryOf(times), peakMb: median(runs.map(({ peakMb }) => peakMb)) };
   }) as Runs;
 }
 
-/** Takes a program's start-up off a run. That is the same command on an input of almost nothing. */
-export function lessStartUp(run: Measurement, startUp: Measurement): Measurement {
-  return { ...run, wall: run.wall - startUp.wall, cpu: run.cpu - startUp.cpu };
+/** Takes a program's start-up off its runs, round by round. That is the same command on an input of almost nothing. */
+export function lessStartUp(run: Measurement, { rounds: startUps }: Measurement): Measurement {
+  const less = ({ wall, cpu }: Times, round: number): Times => ({
+    wall: wall - startUps[round].wall,
+    cpu: cpu - startUps[round].cpu,
+  });
+  return { ...run, ...summaryOf(run.rounds.map(less)) };
 }
 
 /** A run's CPU time, for a comparison that is of the bill rather than the wait. */
-export function cpuOf({ cpu, wall, spread }: Measurement): Timed {
-  return { wall: cpu, spread: (spread * cpu) / wall };
+export function cpuOf({ rounds }: Measurement): Timed {
+  return timedFrom(rounds.map(({ cpu }) => cpu));
 }
 
 /** Where `fanfold` below writes. It holds the last run's tables. */

@@ -11,7 +11,7 @@ from collections import Counter
 import numpy as np
 import orjson
 import pycld2
-from fastwarc.warc import ArchiveIterator, WarcRecordType
+from images_fastwarc import responses_in
 from main_text import extractor
 
 STOP_WORDS = {"the", "be", "to", "of", "and", "that", "have", "with"}
@@ -89,8 +89,8 @@ def bands_of(text):
 name, archive, out = sys.argv[1:]
 extract = extractor(name, fast=True)
 counts, seen = Counter(), set()
-with open(archive, "rb") as source, open(out, "wb") as table:
-    for record in ArchiveIterator(source, record_types=WarcRecordType.response):
+with open(out, "wb") as table:
+    for record in responses_in(archive):
         counts["documents"] += 1
         text = extract(record.reader.read())
         if language_of(text) != "en" or is_poor(text):

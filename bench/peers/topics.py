@@ -24,8 +24,10 @@ def k_means(vectors, k, seed):
 
 
 def tfidf(texts, k, seed, _cores):
-    weights = TfidfVectorizer(sublinear_tf=True, **VOCABULARY).fit_transform(texts)
-    return k_means(TruncatedSVD(100, random_state=seed).fit_transform(weights), k, seed)
+    vectorizer = TfidfVectorizer(sublinear_tf=True, dtype=np.float32, **VOCABULARY)
+    weights = vectorizer.fit_transform(texts)
+    reduction = TruncatedSVD(64, n_iter=4, random_state=seed)
+    return k_means(reduction.fit_transform(weights), k, seed)
 
 
 def word2vec(texts, k, seed, cores):
@@ -39,7 +41,7 @@ def word2vec(texts, k, seed, cores):
 
 def lda(texts, k, seed, cores):
     counts = CountVectorizer(**VOCABULARY).fit_transform(texts)
-    model = LatentDirichletAllocation(k, max_iter=20, n_jobs=cores, random_state=seed)
+    model = LatentDirichletAllocation(k, n_jobs=cores, random_state=seed)
     return model.fit_transform(counts).argmax(axis=1)
 
 

@@ -56,7 +56,6 @@ async function* mainText(pages: readonly LabelledPage[]): AsyncGenerator<Finding
   );
   const commands = [
     [process.execPath, '--import', 'tsx', 'bench/inputs/time-main-text.ts'],
-    [python(), 'bench/peers/main_text.py', 'trafilatura'],
     [python(), 'bench/peers/main_text.py', 'resiliparse'],
   ];
   const extract = (command: string[]): Measurement & { scores: number[] } => {
@@ -64,7 +63,9 @@ async function* mainText(pages: readonly LabelledPage[]): AsyncGenerator<Finding
     const { texts, seconds }: { texts: string[]; seconds: number } = JSON.parse(run.stdout);
     return { ...run, wall: seconds, scores: pages.map(({ text }, index) => f1(texts[index], text)) };
   };
-  const [ours, trafilatura, resiliparse] = inTurn(() => commands.map(extract));
+  const [ours, resiliparse] = inTurn(() => commands.map(extract));
+  // It is the best peer for the text, and far from the fastest, so it is scored and not timed.
+  const trafilatura = extract([python(), 'bench/peers/main_text.py', 'trafilatura']);
   for (const type of [undefined, ...new Set(pages.map((page) => page.type).sort())]) {
     const chosen = (scores: number[]): number[] => scores.filter((_, index) => !type || pages[index].type === type);
     const [own, first, second] = [ours, trafilatura, resiliparse].map(({ scores }) => mean(chosen(scores)));
@@ -75,7 +76,6 @@ async function* mainText(pages: readonly LabelledPage[]): AsyncGenerator<Finding
     };
   }
   yield speedUp('The time for those pages, against Resiliparse', ours, resiliparse, 2);
-  yield speedUp('The same against trafilatura', ours, trafilatura);
 }
 
 async function language(): Promise<Finding> {
