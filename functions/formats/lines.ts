@@ -42,7 +42,7 @@ export async function seekLine(input: Input): Promise<void> {
 
 /**
  * Gives `visit` runs of whole lines, about a MiB at a time: `input.bytes` from `start` to `end`, where the last byte is
- * a line feed. Lines over the limit and lines cut by damage are counted as bad here.
+ * a line feed. It must neither change nor keep them. Lines over the limit and lines cut by damage are counted as bad here.
  */
 export async function readLineBatches(
   input: Input,

@@ -30,6 +30,15 @@ test('counts are ranked by value and then by key, however much of it they share'
   fc.assert(property, { seed: 1, numRuns: 40, endOnFailure: true });
 });
 
+test('many keys are ranked, when a few have large counts and most tie', () => {
+  const given = Array.from({ length: 30_000 }, (_, id): [string, bigint] => [
+    `/${['shop', 'shop/items', 'blog'][id % 3]}/${(Math.imul(id, 0x9e3779b1) >>> 0).toString(36)}`,
+    BigInt(Math.floor(2 ** 40 / (id + 1) ** 3)),
+  ]);
+  const expected = given.toSorted(([a, x], [b, y]) => Number(y - x) || (a < b ? -1 : 1));
+  expect(entriesIn(rankCounts(countsOf(given).bytes, 1, 1 << 24).subarray(4))).toEqual(expected);
+});
+
 test.each([300, 40_000])('%s keys merge alike from whole shares and from ranges of buckets', (keys) => {
   const given = Array.from({ length: keys }, (_, id): [string, bigint] => [
     `key number ${id}`,

@@ -70,6 +70,14 @@ describe.each(Object.keys(packings))('%s', (packing) => {
     ));
 });
 
+test.each(['plain', 'one gzip member'])('%s: lines that two reads share are whole, short or long', async (packing) => {
+  const lengths = [300, 700_000, 9, 500_000, 70_000];
+  const all = Array.from({ length: 4000 }, (_, id) => `${id} `.padEnd(id % 997 ? 900 : lengths[id / 997], 'ab'));
+  const result = await run(fileWith(packings[packing](Buffer.from(`${all.join('\n')}\n`))));
+  const read = rowsOf(result, 'lines').map((row) => row.text);
+  expect([read.length, read.findIndex((text, id) => text !== all[id])]).toEqual([all.length, -1]);
+});
+
 test('damaged gzip gives the same lines and problems at any split size, and is never silent', () => {
   const text = Array.from({ length: 150 }, (_, index) => `line number ${index * 7919}\n`).join('');
   return fc.assert(

@@ -35,7 +35,7 @@ export class Statistics {
     }));
     if (this.operations.length > MAX_COLUMNS) {
       throw new UsageError(
-        'These are too many statistics for one run. Ask for all four of at most 4 groups, or the sums of at most 7.',
+        'These are too many statistics for one run. Ask for all four of at most 4 captures, or the sums of at most 7.',
       );
     }
     this.blank = this.operations.map((merge) => (merge === 'min' ? Infinity : merge === 'max' ? -Infinity : 0));

@@ -33,6 +33,7 @@ function guessEntries(table: KeyTable, start: usize, end: usize): void {
 
 function findSome(table: KeyTable, start: usize, end: usize): void {
   for (let at = start; at < end; at += LOOKUP_BYTES) {
+    // Eight bytes, so that the entry is 0 until it is guessed.
     store<u64>(at, inline.always(hashKey(load<u32>(at) as usize, load<u32>(at, LENGTH))) as u64, HASH);
   }
   if (table.size > CACHED_KEYS) guessEntries(table, start, end);
