@@ -188,3 +188,8 @@ test.each([',city', 'n ,city '])('the header %j is no row where joined files rep
   const { rows } = await read(`${header}\n0,Paris\n${header}\n0,Rome\n`, { kinds: ['rows'], name: 'a.csv' });
   expect(rows.map(({ city }) => city)).toEqual(['Paris', 'Rome']);
 });
+
+test('a header with one name twice is no row where joined files repeat it', async () => {
+  const { rows } = await read('n,city,n\n0,Paris,1\nn,city,n\n2,Rome,3\n', { kinds: ['rows'], name: 'a.csv' });
+  expect(rows.map(({ city }) => city)).toEqual(['Paris', 'Rome']);
+});

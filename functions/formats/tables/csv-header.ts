@@ -92,7 +92,7 @@ function headerIndex(rows: readonly SampleRow[], oneColumn: boolean, options: Op
 }
 
 /** A column without a name is called by its number. */
-export function columnName(cell: string, index: number): string {
+function columnName(cell: string, index: number): string {
   return cell.trim() || `column${index + 1}`;
 }
 
@@ -106,6 +106,12 @@ function columnNames(cells: readonly string[]): string[] {
     names.add(name);
   }
   return [...names];
+}
+
+/** Files that were joined end to end repeat their header. With one column, it cannot be told from a value. */
+export function repeatsHeader(cells: readonly string[], columns: readonly string[]): boolean {
+  if (columns.length < 2 || columnName(cells[0], 0) !== columns[0]) return false;
+  return columnNames(cells.slice(0, columns.length)).every((name, index) => name === columns[index]);
 }
 
 /** Whether a row has a cell for each column. Spreadsheets add empty ones. */

@@ -4,7 +4,7 @@ import type { Format, Sink } from '../format.ts';
 import type { Input } from '../input.ts';
 import { lines, seekLine } from '../lines.ts';
 import { COLUMN_OPTIONS } from './columns.ts';
-import { type CsvState, columnName, detectTable, fitsWidth, headDigest } from './csv-header.ts';
+import { type CsvState, detectTable, fitsWidth, headDigest, repeatsHeader } from './csv-header.ts';
 import { CsvScanner, UNFINISHED } from './csv-scanner.ts';
 import { CellsRow, Header } from './rows.ts';
 import { explainTable, TABLE_KINDS, TableSink } from './table-sink.ts';
@@ -135,8 +135,7 @@ class CsvReader {
       const fix = scanner.strayQuote ? 'Double each quote inside a quoted cell' : 'Quote cells that hold the separator';
       return `the header has ${width} columns, but the row has ${cells.length}${cells.length > width ? `. ${fix}` : ''}`;
     }
-    // Files that were joined end to end repeat their header.
-    if (width > 1 && columns.every((name, index) => columnName(cells[index], index) === name)) return undefined;
+    if (repeatsHeader(cells, columns)) return undefined;
     return table.row(new CellsRow(header, cells), table.wantsDocuments && !isEmpty);
   }
 }
