@@ -36,7 +36,8 @@ test('many keys are ranked, when a few have large counts and most tie', () => {
     BigInt(Math.floor(2 ** 40 / (id + 1) ** 3)),
   ]);
   const expected = given.toSorted(([a, x], [b, y]) => Number(y - x) || (a < b ? -1 : 1));
-  expect(entriesIn(rankCounts(countsOf(given).bytes, 1, 1 << 24).subarray(4))).toEqual(expected);
+  const ranked = entriesIn(rankCounts(countsOf(given).bytes, 1, 1 << 24).subarray(4));
+  expect([ranked.length, ranked.findIndex((entry, rank) => `${entry}` !== `${expected[rank]}`)]).toEqual([30_000, -1]);
 });
 
 test.each([300, 40_000])('%s keys merge alike from whole shares and from ranges of buckets', (keys) => {

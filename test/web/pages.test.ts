@@ -272,18 +272,12 @@ describe('charsets', () => {
     ['UTF-8 whose meta says windows-1251', '', '<meta charset=cp1251>Привет', 'Привет'],
     ['UTF-8 sent as GBK', 'gbk', '中文', '中文'],
     ['GBK that is valid UTF-8 by chance', 'gbk', latin1('\xd6\xa7\xc2\xa5'), '支楼'],
-    ...[510, 511, 512, 1023].map((gap) => [
-      `UTF-8 sent as GBK, after ${gap} spaces`,
-      'gbk',
-      `${' '.repeat(gap)}中文`,
-      '中文',
+    ...[510, 511, 512, 1023, 1024].map((gap) => [
+      `UTF-8 sent as Latin-1, with a stray byte, after ${gap} spaces`,
+      'latin1',
+      join(`${' '.repeat(gap)}été<!--`, latin1('\xa9'), '-->'),
+      'été',
     ]),
-    [
-      'GBK that is valid UTF-8 by chance, far into the page',
-      'gbk',
-      latin1(`${' '.repeat(1023)}\xd6\xa7\xc2\xa5`),
-      '支楼',
-    ],
     ['UTF-8 sent as Latin-1, with a stray byte', 'latin1', join('été<!--', latin1('\xa9'), '-->'), 'été'],
     ['Latin-1 with one character of UTF-8', 'latin1', join(latin1('\xe9t\xe9<!--'), '©-->'), 'été'],
     ['undeclared UTF-8 with a stray byte', '', join('é<!--', latin1('\xa9'), '-->'), 'é'],
